@@ -38,6 +38,8 @@ class ArSettings:
     bin_width_hz: float
     evaluations: int
     amplitude: bool
+    white: bool = False
+    """Whether the signal is likely to be white noise. It changes only the speed, and rounding."""
 
     @cached_property
     def taper(self) -> np.ndarray:

@@ -1,19 +1,14 @@
-"""The tuned ARFilter's kernel: the arithmetic of `_ar.py`, on eight windows at a time.
-
-Burg's method stays in its lattice form, with every sum taken afresh. The forms that update their
-sums, or work from the autocorrelation, lose all precision under mains hum or a large offset.
-"""
+"""The tuned ARFilter's kernel: the arithmetic of `_ar.py`, on eight windows at a time."""
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numba
 import numpy as np
 from numba import types
 
-from bcigauge.filters._ar import SILENCE
+from bcigauge.filters._burg_numba import LAGS, OPTIONS, by_correlation, by_lattice, inner
 from bcigauge.filters._lanes import (
     LANES,
     fma,
@@ -29,15 +24,12 @@ from bcigauge.filters._lanes import (
 POINTS = 4
 """Frequencies that are evaluated together, so that their sums do not wait for each other."""
 
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
-_step = numba.njit(**{**_OPTIONS, "no_cpython_wrapper": True})
 
-
-@_step
+@inner
 def _prepare(x: Any, window: int, weights: Any, errors: Any) -> Any:
     """Detrend and taper `x` into the errors of lag 0, which alternate: backward, then forward.
 
-    Returns the mean square, and the first sums that `_burg` needs.
+    Returns the sum of squares, and the first sums that `by_lattice` needs.
     """
     intercept = slope = cross = both = spread(0.0)
     for i in range(window):
@@ -51,44 +43,15 @@ def _prepare(x: Any, window: int, weights: Any, errors: Any) -> Any:
         errors[2 * i - 2], errors[2 * i - 1] = b, f
         squares, cross, both = fma(f, f, squares), fma(f, b, cross), fma(f + b, f + b, both)
         b = f
-    return squares / window, cross, both
+    return squares, cross, both
 
 
-@_step
-def _burg(errors: Any, window: int, cross: Any, both: Any, order: int, polynomial: Any) -> Any:
-    """Fill `polynomial`, and return the share of the power that it leaves.
-
-    `cross` sums f * b, and `both` (f + b)^2, so the energy is both - 2 cross. That spares a
-    multiplication, and cannot cancel: `both` is at most twice the energy.
-    """
-    polynomial[0] = left = spread(1.0)
-    for lag in range(1, order + 1):
-        k = -2.0 * cross / replace_below(both - 2.0 * cross, SILENCE, math.inf)
-        left = left * (1.0 - k * k)
-        polynomial[lag] = k
-        for i in range(1, lag // 2 + 1):
-            low, high = polynomial[i], polynomial[lag - i]
-            polynomial[i], polynomial[lag - i] = fma(k, high, low), fma(k, low, high)
-        if lag == order:
-            break
-        # One pass updates the errors, pairs each b with the next f, and takes the next sums.
-        cross = both = spread(0.0)
-        b = fma(k, errors[1], errors[0])
-        for i in range(1, window - lag):
-            old_b, old_f = errors[2 * i], errors[2 * i + 1]
-            f = fma(k, old_b, old_f)
-            errors[2 * i - 2], errors[2 * i - 1] = b, f
-            cross, both = fma(f, b, cross), fma(f + b, f + b, both)
-            b = fma(k, old_f, old_b)
-    return left
-
-
-@_step
+@inner
 def _gain(real: Any, imaginary: Any) -> Any:
     return 1.0 / replace_below(fma(real, real, imaginary * imaginary), 1e-300, 1e-300)
 
 
-@_step
+@inner
 def _gains(polynomial: Any, order: int, waves: Any, points: int, gains: Any) -> None:
     """1/|A|^2 at each point. Seen from the middle lag, lags i and order - i share one cosine and
     one sine, which halves the work."""
@@ -122,12 +85,15 @@ def _spectra(
     order: int,
     evaluations: int,
     amplitude: bool,
+    white: bool,
 ) -> None:
     """Fill windows `first` to `stop` of `spectra`, counted through one series after another."""
     window, (_, windows, bins) = weights.shape[1], spectra.shape
     # The samples lie in the upper half of the errors, which overwrite only those already read.
     errors, x = lanes_in(scratch, 0), lanes_in(scratch, window)
-    polynomial, gains = lanes_in(scratch, 2 * window), lanes_in(scratch, 2 * window + order + 1)
+    room = order + LAGS
+    polynomial, r = lanes_in(scratch, 2 * window), lanes_in(scratch, 2 * window + room)
+    g, gains = lanes_in(scratch, 2 * window + 2 * room), lanes_in(scratch, 2 * window + 3 * room)
     samples, results, cells = numbers_in(series), numbers_in(spectra), numbers_at(x)
     for group in range(first, stop, LANES):
         used = stop - group if stop - group < LANES else LANES
@@ -137,9 +103,13 @@ def _spectra(
             start = index // windows * series.shape[1] + index % windows * step
             for i in range(window):
                 cells[i * LANES + place] = samples[start + i]
-        power, cross, both = _prepare(x, window, numbers_in(weights), errors)
-        power = power * _burg(errors, window, cross, both, order, polynomial)
-        scale = 2.0 * replace_below(power, 0.0, 0.0)
+        squares, cross, both = _prepare(x, window, numbers_in(weights), errors)
+        left, done = squares, False
+        if white:
+            left, done = by_correlation(errors, window, squares, order, polynomial, r, g)
+        if not done:
+            left = by_lattice(errors, window, cross, both, order, polynomial)
+        scale = 2.0 * replace_below(squares / window * left, 0.0, 0.0)
         _gains(polynomial, order, numbers_in(waves), bins * evaluations, gains)
         for column in range(bins):
             total = spread(0.0)
@@ -154,9 +124,9 @@ def _spectra(
 
 def compiled(function: Any, signature: Any) -> Any:
     try:
-        return numba.njit(signature, cache=True, nogil=True, **_OPTIONS)(function)
+        return numba.njit(signature, cache=True, nogil=True, **OPTIONS)(function)
     except Exception:  # A cache that cannot be written or read fails in many ways.
-        return numba.njit(signature, nogil=True, **_OPTIONS)(function)
+        return numba.njit(signature, nogil=True, **OPTIONS)(function)
 
 
 def _signature() -> Any:
@@ -164,7 +134,7 @@ def _signature() -> Any:
     whole, values = types.intp, types.float64
     return types.void(
         *(read_only, values[:, :, ::1], whole, whole, read_only, read_only, values[::1]),
-        *(whole, whole, whole, types.boolean),
+        *(whole, whole, whole, types.boolean, types.boolean),
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from bcigauge.filters._ar import ArSettings
 from bcigauge.filters._ar_numba import POINTS, kernel
+from bcigauge.filters._burg_numba import LAGS
 from bcigauge.filters._lanes import LANES
 
 _OPERATIONS_A_TASK = 2**26
@@ -33,7 +34,8 @@ def _waves(settings: ArSettings) -> np.ndarray:
 
 
 class TunedSpectra:
-    """The tuned copy of `plain_spectra`. A window's result is the same to the bit in any batch.
+    """The tuned copy of `plain_spectra`. A window's result is the same to the bit in any batch,
+    unless the settings are `white`.
 
     `threads` defaults to NUMBA_NUM_THREADS, which joblib lowers inside its workers.
     """
@@ -44,7 +46,7 @@ class TunedSpectra:
         self._weights = np.vstack([s.trend, s.taper])
         self._waves = _waves(s)
         points = len(s.bin_hz) * s.evaluations
-        self._scratch_size = LANES * (1 + 2 * s.window + s.order + 1 + points + POINTS)
+        self._scratch_size = LANES * (1 + 2 * s.window + 3 * (s.order + LAGS) + points + POINTS)
         self._task = LANES * max(_OPERATIONS_A_TASK // (LANES * operations(s)), 1)
 
     def __call__(self, series: np.ndarray) -> np.ndarray:
@@ -92,4 +94,5 @@ class TunedSpectra:
             s.order,
             s.evaluations,
             s.amplitude,
+            s.white,
         )

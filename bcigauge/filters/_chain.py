@@ -81,6 +81,7 @@ class Chain:
         games: int = 1,
         full_spectrum: bool = False,
         tuned: bool = True,
+        white: bool = False,
     ) -> None:
         read = Reader(followed(params))
         matrix, labels = spatial_matrix(read, channel_names)
@@ -90,7 +91,7 @@ class Chain:
         bins = range(len(ar.bin_hz)) if full_spectrum else sorted({t.bin for t in terms})
 
         self.labels = [labels[channel] for channel in channels]
-        self.ar = replace(ar, bin_hz=tuple(ar.bin_hz[index] for index in bins))
+        self.ar = replace(ar, bin_hz=tuple(ar.bin_hz[index] for index in bins), white=white)
         self.inputs = np.flatnonzero(matrix[channels].any(axis=0))
         """The source channels that `process` takes, in this order."""
         self._align = Alignment(time_offsets(read, len(channel_names))[self.inputs])

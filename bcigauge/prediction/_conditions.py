@@ -243,14 +243,14 @@ class Simulator:
         work: dict[Hashable, Callable[[], Any]] = {}
         parts: dict[Setting, list[Seeds]] = {}
         # The longest first, so that the workers end together.
+        for seeds, (key, setting) in product(batches, zip(keys, settings)):
+            work[key, seeds] = partial(_direct, setting.params, seeds)
         for setting in sorted(settings, key=lambda one: -settling_blocks(one.params)):
             slow = isinstance(setting.choice, Decoder) and setting not in stand_ins
             apart = self._batches(_GAMES_IN_FULL, first_batch + len(batches))
             parts[setting] = apart if slow else batches
             for seeds, stand_in in zip_longest(parts[setting], stand_ins.get(setting, [])):
                 work[setting, seeds] = partial(_pseudo_bci, setting, seeds, explained, stand_in)
-        for seeds, (key, setting) in product(batches, zip(keys, settings)):
-            work[key, seeds] = partial(_direct, setting.params, seeds)
         done, found = self.run("Playing", work), []
         for key, setting in zip(keys, settings):
             played, delays = zip(*(done[setting, seeds] for seeds in parts[setting]))

@@ -142,10 +142,10 @@ class Pipeline:
         taps = np.diff(np.append(rise[rise < 0.999], 1), prepend=0)
         return Window(taps, self.block_size / self.stride)
 
-    def running(self, games: int, step: int = 0) -> Chain | Running:
+    def running(self, games: int, step: int = 0, *, white: bool = False) -> Chain | Running:
         if self.fitted:
             return Running(self.fitted, step or self.block_size)
-        return Chain(self.params, self.names, CUE_STATES, games=games)
+        return Chain(self.params, self.names, CUE_STATES, games=games, white=white)
 
     def over(self, loop: np.ndarray) -> np.ndarray:
         """The output after each `stride` of a signal, channels by samples, that goes round."""
@@ -192,7 +192,7 @@ def on_white(pipeline: Pipeline, games: int, rng: np.random.Generator) -> Decode
     settings, size = read_settings(CarrierSettings, pipeline.params), pipeline.block_size
     hands = [0, 0, 0, 1, 1, 1] if pipeline.fitted else carrier_channels(pipeline.params).values()
     carrier = Carrier(settings, size, rng, list(hands))
-    return _Thinning(lambda efforts, kept: carrier(efforts), pipeline.running(games))
+    return _Thinning(lambda efforts, kept: carrier(efforts), pipeline.running(games, white=True))
 
 
 def on_eeg(

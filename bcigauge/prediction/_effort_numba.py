@@ -12,6 +12,7 @@ from bcigauge.filters._ar_numba import compiled
 
 
 def _efforts(
+    playing: Any,
     seen: Any,
     noise: Any,
     to_come: Any,
@@ -25,11 +26,11 @@ def _efforts(
 ) -> None:
     """`TunedEfforts` says what the arrays hold. The last three are written to."""
     both, at_rest, with_effort, muscle_rate, gravity_rate, power_rate, most, started = constants[2:]
-    games, blocks = noise.shape
-    memory = to_come.shape[1]
-    for game in range(games):
-        own, past = state[game], commands[game]
-        for block in range(blocks):
+    blocks, memory = noise.shape[1], to_come.shape[1]
+    # A game's blocks wait for each other, so the processor gets the other games in between.
+    for block in range(blocks):
+        for game in playing:
+            own, past = state[game], commands[game]
             fallen = seen[3, game, block]
             landed = 1 - fallen <= (fallen - own[0]) * steering[game, 1] or fallen == 0
             own[0] = fallen
@@ -54,11 +55,11 @@ def _efforts(
                 rest, full = scale[game, 0, hand], scale[game, 1, hand]
                 effort = (own[2 + hand] - rest) / (full - rest)
                 efforts[game, block, hand] = min(max(effort, 0.0), most)
+    for game in playing:
         for back in range(memory):
-            past[back] = past[back + blocks]
+            commands[game, back] = commands[game, back + blocks]
 
 
 _DIMENSIONS = 3, 2, 2, 2, 3, 3, 1, 2, 2, 3
-kernel = compiled(
-    _efforts, numba.void(*(numba.types.Array(numba.float64, n, "C") for n in _DIMENSIONS))
-)
+_ARRAYS = [numba.types.Array(numba.float64, n, "C") for n in _DIMENSIONS]
+kernel = compiled(_efforts, numba.void(numba.intp[::1], *_ARRAYS))

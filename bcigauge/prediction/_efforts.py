@@ -16,8 +16,9 @@ from bcigauge.formats._settings import read_settings
 from bcigauge.participant._body import Shaking, hand_efforts
 from bcigauge.participant._participant import Participants, ParticipantSettings, View
 
-Efforts = Callable[[View, np.ndarray], np.ndarray]
-"""From the screen and the motor noise, to games by blocks by (left, right)."""
+Efforts = Callable[[View, np.ndarray, np.ndarray], np.ndarray]
+"""From the screen, the motor noise and which games still play, to games by blocks by (left, right).
+The other games' efforts are not used."""
 
 
 class Hands:
@@ -35,7 +36,7 @@ class Hands:
 
 def plain_efforts(params: Parameters, participants: Participants, scale: HandScale) -> Efforts:
     hands, common = Hands(params), read_settings(ParticipantSettings, params).both_hands
-    return lambda view, noise: scale.efforts(hands(participants(view, noise), common))
+    return lambda view, noise, playing: scale.efforts(hands(participants(view, noise), common))
 
 
 class TunedEfforts:
@@ -65,10 +66,11 @@ class TunedEfforts:
         self._state = np.zeros((games, 10))
         """How far the drop had fallen, the muscle, each hand's power, and each axis's gravity."""
 
-    def __call__(self, view: View, noise: np.ndarray) -> np.ndarray:
-        seen, efforts = np.empty((4, *noise.shape)), np.empty((*noise.shape, 2))
+    def __call__(self, view: View, noise: np.ndarray, playing: np.ndarray) -> np.ndarray:
+        seen, efforts = np.empty((4, *noise.shape)), np.zeros((*noise.shape, 2))
         seen[0], seen[1], seen[2], seen[3] = view.cursor, view.target, view.cloud, view.fallen
         self._kernel(
+            np.flatnonzero(playing),
             *(seen, np.ascontiguousarray(noise), self._to_come, self._steering),
             *(self._shaking.moments(noise.shape[1]), self._scale, self._constants),
             *(self._commands, self._state, efforts),

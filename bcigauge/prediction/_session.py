@@ -185,7 +185,7 @@ class Session:
         parts = [slice(n * count, (n + 1) * count) for n in range(copies)]
         view, clock = View(), np.zeros((len(seeds), participants.blind_blocks), int)
         while games.playing.any():
-            efforts = of_hands(view, self._motor_noise(clock))
+            efforts = of_hands(view, self._motor_noise(clock), games.playing)
             control = [
                 controller.control(efforts[part], games.playing[part])
                 if games.playing[part].any()

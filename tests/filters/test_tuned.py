@@ -37,6 +37,7 @@ def sine(hz):
     [
         {},
         {"order": 1, "window": 8},
+        {"order": 11, "window": 14},
         {"order": 2, "evaluations": 1, "bin_hz": (12,)},
         {"order": 7, "window": 51, "step": 5, "window_function": 2, "amplitude": False},
         {"order": 60, "window": 513, "detrend": 0, "window_function": 1},
@@ -44,9 +45,17 @@ def sine(hz):
         {"exact_detrend": True, "step": 128},
     ],
 )
-def test_tuned_equals_plain(tuned, changes):
-    settings, series = replace(PAPER, **changes), noise(3).cumsum(axis=1)
+@pytest.mark.parametrize("white", [False, True])
+def test_tuned_equals_plain(tuned, changes, white):
+    settings = replace(PAPER, **changes, white=white)
+    series = np.vstack([noise(3).cumsum(axis=1), noise(2) * np.repeat([0.1, 1, 0.3, 1], 256)])
     np.testing.assert_allclose(tuned(settings)(series), plain_spectra(series, settings), 1e-8)
+
+
+def test_white_noise_takes_another_way_to_the_same_spectra(tuned):
+    fast, lattice = (tuned(replace(PAPER, white=white))(noise(2)) for white in (True, False))
+    assert (fast != lattice).any(axis=2).all()
+    np.testing.assert_allclose(fast, lattice, 1e-12)
 
 
 HARD = {
@@ -60,10 +69,11 @@ HARD = {
 }
 
 
+@pytest.mark.parametrize("white", [False, True])
 @pytest.mark.parametrize("detrend", [0, 1, 2])
 @pytest.mark.parametrize("name", HARD)
-def test_ill_conditioned_windows(tuned, name, detrend):
-    settings, series = replace(PAPER, detrend=detrend), HARD[name][None].astype(float)
+def test_ill_conditioned_windows(tuned, name, detrend, white):
+    settings, series = replace(PAPER, detrend=detrend, white=white), HARD[name][None].astype(float)
     expected = plain_spectra(series, settings)
     np.testing.assert_allclose(tuned(settings)(series), expected, 0, 1e-4 * expected.std())
 
@@ -77,11 +87,12 @@ def test_a_sinusoid_whose_only_noise_is_float32_rounding(tuned, detrend):
     np.testing.assert_allclose(tuned(settings)(series), expected, 0, 1e-2 * expected.std())
 
 
+@pytest.mark.parametrize("white", [False, True])
 @pytest.mark.parametrize("detrend", [0, 1, 2])
-def test_windows_without_any_noise_stay_finite(tuned, detrend):
+def test_windows_without_any_noise_stay_finite(tuned, detrend, white):
     # Their models rest on rounding errors alone, so no two ways to compute them need agree.
     series = np.array([0 * SECONDS, 0 * SECONDS + 7.3, SECONDS, sine(12), 50 * sine(128)])
-    spectra = tuned(replace(PAPER, detrend=detrend))(series)
+    spectra = tuned(replace(PAPER, detrend=detrend, white=white))(series)
     assert np.isfinite(spectra).all()
     assert (spectra >= 0).all()
     assert not spectra[0].any()

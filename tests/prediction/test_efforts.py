@@ -35,7 +35,9 @@ def test_the_tuned_efforts_are_the_plain_ones(
     shape, view = (3, minds[0].blind_blocks), View()
     for step in range(12):
         noise = rng.normal(size=shape)
-        np.testing.assert_allclose(tuned(view, noise), plain(view, noise), atol=1e-6)
+        playing = np.array([True, step < 8, True])
+        found, expected = tuned(view, noise, playing), plain(view, noise, playing)
+        np.testing.assert_allclose(found[playing], expected[playing], atol=1e-6)
         fallen = (step * shape[1] + np.arange(shape[1]) + [[0], [7], [13]]) % 21 / 20
         cursor, target, cloud = rng.uniform(0.4, 0.6, (3, *shape))
         view = View(Phase.MEASUREMENT, 0, cursor, 0.2, target, fallen, cloud)
