@@ -1,14 +1,19 @@
-"""The tuned ARFilter's kernel: the arithmetic of `_ar.py`, on eight windows at a time."""
+"""The tuned ARFilter's kernel: the arithmetic of `_ar.py`, on eight windows at a time.
+
+Burg's method stays in its lattice form, with every sum taken afresh. The forms that update their
+sums, or work from the autocorrelation, lose all precision under mains hum or a large offset.
+"""
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numba
 import numpy as np
 from numba import types
 
-from bcigauge.filters._burg_numba import LAGS, OPTIONS, by_correlation, by_lattice, inner
+from bcigauge.filters._ar import SILENCE
 from bcigauge.filters._lanes import (
     LANES,
     fma,
@@ -24,12 +29,15 @@ from bcigauge.filters._lanes import (
 POINTS = 4
 """Frequencies that are evaluated together, so that their sums do not wait for each other."""
 
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+inner = numba.njit(**{**_OPTIONS, "no_cpython_wrapper": True})
+
 
 @inner
 def _prepare(x: Any, window: int, weights: Any, errors: Any) -> Any:
     """Detrend and taper `x` into the errors of lag 0, which alternate: backward, then forward.
 
-    Returns the sum of squares, and the first sums that `by_lattice` needs.
+    Returns the mean square, and the first sums that `_burg` needs.
     """
     intercept = slope = cross = both = spread(0.0)
     for i in range(window):
@@ -43,7 +51,36 @@ def _prepare(x: Any, window: int, weights: Any, errors: Any) -> Any:
         errors[2 * i - 2], errors[2 * i - 1] = b, f
         squares, cross, both = fma(f, f, squares), fma(f, b, cross), fma(f + b, f + b, both)
         b = f
-    return squares, cross, both
+    return squares / window, cross, both
+
+
+@inner
+def _burg(errors: Any, window: int, cross: Any, both: Any, order: int, polynomial: Any) -> Any:
+    """Fill `polynomial`, and return the share of the power that it leaves.
+
+    `cross` sums f * b, and `both` (f + b)^2, so the energy is both - 2 cross. That spares a
+    multiplication, and cannot cancel: `both` is at most twice the energy.
+    """
+    polynomial[0] = left = spread(1.0)
+    for lag in range(1, order + 1):
+        k = -2.0 * cross / replace_below(both - 2.0 * cross, SILENCE, math.inf)
+        left = left * (1.0 - k * k)
+        polynomial[lag] = k
+        for i in range(1, lag // 2 + 1):
+            low, high = polynomial[i], polynomial[lag - i]
+            polynomial[i], polynomial[lag - i] = fma(k, high, low), fma(k, low, high)
+        if lag == order:
+            break
+        # One pass updates the errors, pairs each b with the next f, and takes the next sums.
+        cross = both = spread(0.0)
+        b = fma(k, errors[1], errors[0])
+        for i in range(1, window - lag):
+            old_b, old_f = errors[2 * i], errors[2 * i + 1]
+            f = fma(k, old_b, old_f)
+            errors[2 * i - 2], errors[2 * i - 1] = b, f
+            cross, both = fma(f, b, cross), fma(f + b, f + b, both)
+            b = fma(k, old_f, old_b)
+    return left
 
 
 @inner
@@ -52,7 +89,7 @@ def _gain(real: Any, imaginary: Any) -> Any:
 
 
 @inner
-def _gains(polynomial: Any, order: int, waves: Any, points: int, gains: Any) -> None:
+def fill_gains(polynomial: Any, order: int, waves: Any, points: int, gains: Any) -> None:
     """1/|A|^2 at each point. Seen from the middle lag, lags i and order - i share one cosine and
     one sine, which halves the work."""
     for i in range((order + 1) // 2):
@@ -85,15 +122,12 @@ def _spectra(
     order: int,
     evaluations: int,
     amplitude: bool,
-    white: bool,
 ) -> None:
     """Fill windows `first` to `stop` of `spectra`, counted through one series after another."""
     window, (_, windows, bins) = weights.shape[1], spectra.shape
     # The samples lie in the upper half of the errors, which overwrite only those already read.
     errors, x = lanes_in(scratch, 0), lanes_in(scratch, window)
-    room = order + LAGS
-    polynomial, r = lanes_in(scratch, 2 * window), lanes_in(scratch, 2 * window + room)
-    g, gains = lanes_in(scratch, 2 * window + 2 * room), lanes_in(scratch, 2 * window + 3 * room)
+    polynomial, gains = lanes_in(scratch, 2 * window), lanes_in(scratch, 2 * window + order + 1)
     samples, results, cells = numbers_in(series), numbers_in(spectra), numbers_at(x)
     for group in range(first, stop, LANES):
         used = stop - group if stop - group < LANES else LANES
@@ -103,14 +137,10 @@ def _spectra(
             start = index // windows * series.shape[1] + index % windows * step
             for i in range(window):
                 cells[i * LANES + place] = samples[start + i]
-        squares, cross, both = _prepare(x, window, numbers_in(weights), errors)
-        left, done = squares, False
-        if white:
-            left, done = by_correlation(errors, window, squares, order, polynomial, r, g)
-        if not done:
-            left = by_lattice(errors, window, cross, both, order, polynomial)
-        scale = 2.0 * replace_below(squares / window * left, 0.0, 0.0)
-        _gains(polynomial, order, numbers_in(waves), bins * evaluations, gains)
+        power, cross, both = _prepare(x, window, numbers_in(weights), errors)
+        power = power * _burg(errors, window, cross, both, order, polynomial)
+        scale = 2.0 * replace_below(power, 0.0, 0.0)
+        fill_gains(polynomial, order, numbers_in(waves), bins * evaluations, gains)
         for column in range(bins):
             total = spread(0.0)
             for i in range(evaluations):
@@ -124,9 +154,9 @@ def _spectra(
 
 def compiled(function: Any, signature: Any) -> Any:
     try:
-        return numba.njit(signature, cache=True, nogil=True, **OPTIONS)(function)
+        return numba.njit(signature, cache=True, nogil=True, **_OPTIONS)(function)
     except Exception:  # A cache that cannot be written or read fails in many ways.
-        return numba.njit(signature, nogil=True, **OPTIONS)(function)
+        return numba.njit(signature, nogil=True, **_OPTIONS)(function)
 
 
 def _signature() -> Any:
@@ -134,7 +164,7 @@ def _signature() -> Any:
     whole, values = types.intp, types.float64
     return types.void(
         *(read_only, values[:, :, ::1], whole, whole, read_only, read_only, values[::1]),
-        *(whole, whole, whole, types.boolean, types.boolean),
+        *(whole, whole, whole, types.boolean),
     )
 
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from bcigauge.filters._ar import ArSettings
 from bcigauge.filters._ar_numba import POINTS, kernel
-from bcigauge.filters._burg_numba import LAGS
 from bcigauge.filters._lanes import LANES
 
 _OPERATIONS_A_TASK = 2**26
@@ -34,8 +33,7 @@ def _waves(settings: ArSettings) -> np.ndarray:
 
 
 class TunedSpectra:
-    """The tuned copy of `plain_spectra`. A window's result is the same to the bit in any batch,
-    unless the settings are `white`.
+    """The tuned copy of `plain_spectra`. A window's result is the same to the bit in any batch.
 
     `threads` defaults to NUMBA_NUM_THREADS, which joblib lowers inside its workers.
     """
@@ -46,18 +44,19 @@ class TunedSpectra:
         self._weights = np.vstack([s.trend, s.taper])
         self._waves = _waves(s)
         points = len(s.bin_hz) * s.evaluations
-        self._scratch_size = LANES * (1 + 2 * s.window + 3 * (s.order + LAGS) + points + POINTS)
+        self._scratch_size = LANES * (1 + 2 * s.window + s.order + 1 + points + POINTS)
         self._task = LANES * max(_OPERATIONS_A_TASK // (LANES * operations(s)), 1)
 
-    def __call__(self, series: np.ndarray) -> np.ndarray:
-        s = self._settings
-        series = np.ascontiguousarray(series, np.float64)
-        rows, samples = series.shape
+    def _empty_for(self, series: np.ndarray) -> np.ndarray:
+        s, (rows, samples) = self._settings, series.shape
         if samples < s.window:
             raise ValueError(f"A series of {samples} samples holds no window of {s.window}.")
-        windows = (samples - s.window) // s.step + 1
-        spectra = np.empty((rows, windows, len(s.bin_hz)))
-        total = rows * windows
+        return np.empty((rows, (samples - s.window) // s.step + 1, len(s.bin_hz)))
+
+    def __call__(self, series: np.ndarray) -> np.ndarray:
+        series = np.ascontiguousarray(series, np.float64)
+        spectra = self._empty_for(series)
+        total = len(series) * spectra.shape[1]
         threads = total // self._task
         if threads > 1:
             allowed = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
@@ -94,5 +93,4 @@ class TunedSpectra:
             s.order,
             s.evaluations,
             s.amplitude,
-            s.white,
         )

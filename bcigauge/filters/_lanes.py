@@ -4,7 +4,8 @@ Every operation works on each lane alone, by the same instruction, and nothing i
 lane's result depends neither on its place nor on its neighbours, which Numba's own vectorizer
 does not promise. `+ - * /` and `fma` take lanes or numbers.
 
-Numba's cache watches a kernel's own file only: after editing this one, touch `_ar_numba.py`.
+Numba's cache watches a kernel's own file only: after editing this one or `_ar_numba.py`, touch all
+that import it.
 """
 
 from __future__ import annotations

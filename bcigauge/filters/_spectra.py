@@ -21,6 +21,10 @@ def spectra_function(settings: ArSettings, *, tuned: bool = True) -> Spectra:
     The kernel is compiled or loaded here, so that the first block of a live run does not wait.
     """
     make = tuned_path() if tuned else None
+    if make and settings.white and not settings.window_function:
+        from bcigauge.filters._ar_white import WhiteSpectra
+
+        return WhiteSpectra(settings)
     return make(settings) if make else partial(plain_spectra, settings=settings)
 
 

@@ -49,12 +49,16 @@ def sine(hz):
 def test_tuned_equals_plain(tuned, changes, white):
     settings = replace(PAPER, **changes, white=white)
     series = np.vstack([noise(3).cumsum(axis=1), noise(2) * np.repeat([0.1, 1, 0.3, 1], 256)])
-    np.testing.assert_allclose(tuned(settings)(series), plain_spectra(series, settings), 1e-8)
+    found = spectra_function(settings)(series)
+    np.testing.assert_allclose(found, plain_spectra(series, settings), 1e-8)
 
 
 def test_white_noise_takes_another_way_to_the_same_spectra(tuned):
-    fast, lattice = (tuned(replace(PAPER, white=white))(noise(2)) for white in (True, False))
-    assert (fast != lattice).any(axis=2).all()
+    series = noise(11)
+    series[9, 300:600] = 0
+    fast, lattice = spectra_function(replace(PAPER, white=True))(series), tuned(PAPER)(series)
+    # The series that falls silent is left to the lattice.
+    assert np.flatnonzero((fast == lattice).all(axis=(1, 2))).tolist() == [9]
     np.testing.assert_allclose(fast, lattice, 1e-12)
 
 
@@ -75,7 +79,9 @@ HARD = {
 def test_ill_conditioned_windows(tuned, name, detrend, white):
     settings, series = replace(PAPER, detrend=detrend, white=white), HARD[name][None].astype(float)
     expected = plain_spectra(series, settings)
-    np.testing.assert_allclose(tuned(settings)(series), expected, 0, 1e-4 * expected.std())
+    np.testing.assert_allclose(
+        spectra_function(settings)(series), expected, 0, 1e-4 * expected.std()
+    )
 
 
 @pytest.mark.parametrize("detrend", [0, 1, 2])
@@ -92,7 +98,7 @@ def test_a_sinusoid_whose_only_noise_is_float32_rounding(tuned, detrend):
 def test_windows_without_any_noise_stay_finite(tuned, detrend, white):
     # Their models rest on rounding errors alone, so no two ways to compute them need agree.
     series = np.array([0 * SECONDS, 0 * SECONDS + 7.3, SECONDS, sine(12), 50 * sine(128)])
-    spectra = tuned(replace(PAPER, detrend=detrend, white=white))(series)
+    spectra = spectra_function(replace(PAPER, detrend=detrend, white=white))(series)
     assert np.isfinite(spectra).all()
     assert (spectra >= 0).all()
     assert not spectra[0].any()
