@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Callable
+from typing import Callable, Iterator
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from bcigauge.participant._participant import Participants, ParticipantSettings,
 Efforts = Callable[[View, np.ndarray, np.ndarray], np.ndarray]
 """From the screen, the motor noise and which games still play, to games by blocks by (left, right).
 The other games' efforts are not used."""
+_CALLS_AHEAD = 64
 
 
 class Hands:
@@ -39,6 +40,13 @@ def plain_efforts(params: Parameters, participants: Participants, scale: HandSca
     return lambda view, noise, playing: scale.efforts(hands(participants(view, noise), common))
 
 
+def _moments(shaking: Shaking, blocks: int) -> Iterator[np.ndarray]:
+    """Those of so many blocks at a time. They are made ahead, since a call costs more than they."""
+    while True:
+        ahead = shaking.moments(_CALLS_AHEAD * blocks).reshape(2, 3, _CALLS_AHEAD, blocks)
+        yield from ahead.transpose(2, 0, 1, 3).copy()
+
+
 class TunedEfforts:
     """As `plain_efforts` in a measurement phase, for `blind_blocks` blocks at a time."""
 
@@ -46,7 +54,8 @@ class TunedEfforts:
         from bcigauge.prediction._effort_numba import kernel
 
         read, power = Reader(params), read_settings(PowerSettings, params)
-        self._kernel, self._shaking = kernel, Shaking(read.sampling_rate(), read.block_size())
+        shaking = Shaking(read.sampling_rate(), read.block_size())
+        self._kernel, self._moments = kernel, _moments(shaking, participants.blind_blocks)
         self._to_come, self._steering, motor = participants.tables()
         games, memory = self._to_come.shape
         self._scale = np.stack([scale.rest, scale.full], axis=1).reshape(games, 2, 2)
@@ -72,7 +81,7 @@ class TunedEfforts:
         self._kernel(
             np.flatnonzero(playing),
             *(seen, np.ascontiguousarray(noise), self._to_come, self._steering),
-            *(self._shaking.moments(noise.shape[1]), self._scale, self._constants),
+            *(next(self._moments), self._scale, self._constants),
             *(self._commands, self._state, efforts),
         )
         self._constants[-1] = True

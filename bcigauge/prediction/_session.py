@@ -43,7 +43,7 @@ from bcigauge.task._settings import CueSettings
 PRACTICE_PHASES, SCORED_PHASES = 1, 3
 """An unscored phase finds the level, as the last session's MRE would."""
 _NOISE_BLOCKS = 2**13
-"""Of motor noise. Each game has its own, or the games would not be independent."""
+"""Of motor noise, and a power of two. Each game has its own, or the games would not be independent."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,7 @@ class Session:
         self._settings = read_settings(ParticipantSettings, params)
         white = seeds.rng("motor").standard_normal((seeds.games, _NOISE_BLOCKS))
         self._noise = motor_drift(self._block).of_rows(white.reshape(-1, BLOCKS_AT_ONCE))
+        self._noise_starts = _NOISE_BLOCKS * np.arange(seeds.games)[:, None]
         self._scale = self._calibrated_hands()
         self._second: tuple[np.ndarray, np.ndarray] | None = None
 
@@ -88,8 +89,9 @@ class Session:
 
     def _motor_noise(self, places: np.ndarray) -> np.ndarray:
         """`places` is games by blocks, and may hold all games several times over."""
-        games = np.arange(len(places))[:, None] % self._seeds.games
-        return self._noise.take(games * _NOISE_BLOCKS + places % _NOISE_BLOCKS)
+        own = places.reshape(-1, self._seeds.games, places.shape[1]) & (_NOISE_BLOCKS - 1)
+        own += self._noise_starts
+        return self._noise.take(own).reshape(places.shape)
 
     def _participants(self, practices: Sequence[Practice]) -> Participants:
         return Participants(self._settings, practices, self._block, self._rules.cursor.speed)
