@@ -43,7 +43,7 @@ from bcigauge.task._settings import CueSettings
 PRACTICE_PHASES, SCORED_PHASES = 1, 3
 """An unscored phase finds the level, as the last session's MRE would."""
 _NOISE_BLOCKS = 2**13
-"""Of motor noise, and a power of two. Each game has its own, or the games would not be independent."""
+"""Of motor noise: a power of two. Each game has its own, so that the games are independent."""
 
 
 @dataclass(frozen=True)
