@@ -24,18 +24,21 @@ def _with_warnings(task: Callable[[], T]) -> tuple[T, list[str]]:
     return result, [str(w.message) for w in caught if issubclass(w.category, BciGaugeWarning)]
 
 
+def _is_own_worker() -> bool:
+    """The caller's process and a Dask worker are not ours to set."""
+    return multiprocessing.current_process().name.startswith("Loky")
+
+
 def _in_worker(number: int, task: Callable[[], T]) -> tuple[int, T, list[str]]:
-    """joblib's own processes would spend a tenth of their time looking for garbage among their
-    imports. The caller's process and a Dask worker are not ours to set."""
-    if not multiprocessing.current_process().name.startswith("Loky"):
-        return (number, *_with_warnings(task))
-    gc.disable()
+    """A worker would spend a tenth of its time looking for garbage among its imports, so what
+    outlives a task is set aside. Within a task the collector runs: a decoder may need it."""
     try:
         return (number, *_with_warnings(task))
     finally:
-        gc.collect()
-        gc.freeze()
-        gc.enable()
+        if _is_own_worker():
+            gc.collect()
+            gc.freeze()
+            gc.enable()
 
 
 def _started(tasks: Sequence[Callable[[], T]], jobs: int) -> Iterable[tuple[int, T, list[str]]]:
@@ -54,6 +57,8 @@ def _started(tasks: Sequence[Callable[[], T]], jobs: int) -> Iterable[tuple[int,
 
 
 def _load(modules: Sequence[str]) -> None:
+    if _is_own_worker():
+        gc.disable()
     for module in modules:
         # If it is needed, the work itself will fail on it or do without.
         with contextlib.suppress(Exception):
@@ -107,11 +112,13 @@ def _shown(finished: Iterable[T], label: str, total: int) -> Iterator[T]:
 
 def run_all(tasks: Sequence[Callable[[], T]], jobs: int, label: str | None = None) -> list[T]:
     """The tasks' results, in order. With a `label`, a terminal shows progress and the time left."""
-    finished = _started(tasks, jobs)
-    shown = (
-        _shown(finished, label, len(tasks)) if label and tasks and sys.stderr.isatty() else finished
-    )
-    results = sorted(shown, key=lambda result: result[0])
+    with warnings.catch_warnings():
+        # Between tasks, joblib replaces a worker that has grown by 300 MB. No work is lost.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs were given")
+        finished = _started(tasks, jobs)
+        if label and tasks and sys.stderr.isatty():
+            finished = _shown(finished, label, len(tasks))
+        results = sorted(finished, key=lambda result: result[0])
     for message in dict.fromkeys(message for *_, messages in results for message in messages):
         warn(message)
     return [result for _, result, _ in results]

@@ -30,7 +30,9 @@ def _run(folder: str, arguments: Sequence[str]) -> tuple[float, float, list[Any]
     """Seconds on the clock and of all processors, which Windows gives as 0, and the points."""
     command = [sys.executable, "-m", "bcigauge", "ceiling", *arguments, "--json"]
     start, before = time.perf_counter(), sum(os.times()[2:4])
-    output = subprocess.check_output(command, cwd=folder, env={**os.environ, "PYTHONPATH": folder})
+    # An installed package has its bytecode.
+    env = {**os.environ, "PYTHONPATH": folder, "PYTHONDONTWRITEBYTECODE": ""}
+    output = subprocess.check_output(command, cwd=folder, env=env)
     spent = time.perf_counter() - start, sum(os.times()[2:4]) - before
     return (*spent, json.loads(output)["points"])
 

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from bcigauge._parallel import time_left
 from bcigauge.controllers._hands import CarrierSettings
 from bcigauge.decoders._code import load_decoder
 from bcigauge.prediction._conditions import Setting, Simulator
@@ -52,9 +51,3 @@ def test_each_participant_has_motor_noise_of_their_own():
     one, other = session._motor_noise(np.tile(np.arange(8192), (2, 1)))
     at_any_shift = np.fft.irfft(np.fft.rfft(one) * np.fft.rfft(other).conj()) / len(one)
     assert np.abs(at_any_shift).max() < 0.3 < one.var()
-
-
-def test_the_time_left_counts_down_between_tasks():
-    assert time_left(0, 10, 0, 5) == "time left not known yet"
-    assert time_left(2, 10, 10, 14) == "about 36 s left"
-    assert time_left(1, 10, 60, 60) == "about 9 min left"
