@@ -54,6 +54,9 @@ def timed(arguments: Sequence[str], repeats: int = 1) -> Iterator[tuple[str, str
             for key in ("bits_per_minute", "bci_bits_per_minute")
             if key in points[0]
         )
+        for point in points:
+            if rates := [f"{own['bits_per_minute']:.1f}" for own in point.get("headroom", ())]:
+                figures += f"; headroom {' '.join(rates)}"
         yield (
             f"{len(points)} pipelines, {name}",
             f"{seconds:.1f} s, or {60 * len(points) / seconds:.0f} a minute; "

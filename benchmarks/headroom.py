@@ -8,19 +8,21 @@ from __future__ import annotations
 import sys
 import warnings
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Iterator, Sequence
 
 import numpy as np
-from scipy.stats import spearmanr
+from scipy.stats import spearmanr, ttest_rel
 
 from bcigauge import ceiling
+from bcigauge._parallel import run_all
 from bcigauge.controllers._eeg_carrier import SETTLING_SECONDS, contrast_test
 from bcigauge.decoders._code import load_decoder
 from bcigauge.eeg._cued import CuedTrials, read_cued
 from bcigauge.eeg._reading import Reading
 from bcigauge.participant._body import ELECTRODES
-from bcigauge.prediction._headroom import CONTRASTS, Request
+from bcigauge.prediction._headroom import CONTRASTS, Request, halving
 from bcigauge.prediction._person import Person
 from benchmarks.validity._ceiling import SHUFFLES, figures_of, shuffled
 
@@ -30,6 +32,8 @@ _SIMPLE = "laplacian_mu", "laplacian_beta", "plain_mu", "power_8_to_30", "power_
 DECODERS = [*EXAMPLES, *(f"{_ROOT}/benchmarks/_band_decoders.py:{name}" for name in _SIMPLE)]
 CHANNELS = list(ELECTRODES)
 """The paper's 16."""
+HALVINGS = 80, 16, 40
+"""Of each example in `in_full`: fewer for those that take minutes."""
 
 
 def _held_out_d_prime(cued: CuedTrials, runs: np.ndarray, decoder: str) -> float:
@@ -51,7 +55,7 @@ def _shown(figures: Any, key: str) -> str:
     return f"{figures[key]:.1f} ({low:.1f} to {high:.1f})"
 
 
-def row(point: Any) -> str:
+def _row(point: Any) -> str:
     """A point's predicted BCI rate, its headroom and its ceiling."""
     rates = [_shown(own, "bits_per_minute") for own in (*point.get("headroom", ()), point)]
     bci = [_shown(point, "bci_bits_per_minute")] if "headroom" in point else []
@@ -66,7 +70,7 @@ def order(files: Sequence[Path]) -> Iterator[str]:
     points = ceiling(eeg=files, channels=CHANNELS, decoder=DECODERS, jobs=1)["points"]
     yield "d' | pipeline | BCI | x1 | x2 | x4 | x8 | ceiling | its carrier"
     for d_prime, point in zip(d_primes, points):
-        yield f"{d_prime:.2f} | {row(point)}"
+        yield f"{d_prime:.2f} | {_row(point)}"
     for place, contrast in enumerate(CONTRASTS):
         rates = [point["headroom"][place]["bits_per_minute"] for point in points]
         yield f"Rank correlation of d' with x{contrast}: {spearmanr(d_primes, rates)[0]:.2f}"
@@ -92,10 +96,17 @@ def coverage(files: Sequence[Path]) -> Iterator[str]:
 
 
 def in_full(files: Sequence[Path]) -> Iterator[str]:
-    """The first three of `order`, with no measured response in their place."""
-    for decoder in EXAMPLES:
-        result = ceiling(eeg=files, channels=CHANNELS, decoder=decoder, jobs=1, in_full=True)
-        yield row(result["points"][0])
+    """The measured response against the pipeline itself, on the same halvings of the trials."""
+    cued = read_cued(files, Reading.of(channels=CHANNELS))
+    yield "pipeline | BCI | x1 | x2 | x4 | x8, each as: measured; in full (the difference's 95%)"
+    for decoder, count in zip(EXAMPLES, HALVINGS):
+        request = Request(Person.of(cued, [], "", load_decoder(decoder)), CONTRASTS)
+        work = [partial(halving, request, 1, n, f) for f in (False, True) for n in range(count)]
+        measured, full = np.split(np.array([own.rates for own in run_all(work, -1)]), 2)
+        ends = ttest_rel(measured, full).confidence_interval()
+        cells = zip(measured.mean(axis=0), full.mean(axis=0), *ends)
+        shown = ["{:.1f}; {:.1f} ({:.1f} to {:.1f})".format(*cell) for cell in cells]
+        yield " | ".join([Path(decoder).name, *shown])
 
 
 PARTS = {part.__name__: part for part in (order, shuffles, coverage, in_full)}
