@@ -58,9 +58,8 @@ class PowerSettings:
     def __post_init__(self) -> None:
         for side, rest, full in zip(("Left", "Right"), self.scale.rest, self.scale.full):
             if rest >= full:
-                raise Conflict(
-                    f"{side}RestPower", f"must be below that hand's full power, {full:g}."
-                )
+                cause = f"must be below that hand's full power, {full:g}."
+                raise Conflict(f"{side}RestPower", cause, f"{side}FullPower", "FullPower")
 
     @property
     def scale(self) -> HandScale:

@@ -90,11 +90,11 @@ class Setting:
 
 
 class Conflict(BciGaugeError):
-    """Raised by a settings class whose parameter `name` does not fit the others."""
+    """Raised by a settings class whose parameter `name` does not fit the `others`."""
 
-    def __init__(self, name: str, cause: str) -> None:
+    def __init__(self, name: str, cause: str, *others: str) -> None:
         super().__init__(f"{name} {cause}")
-        self.name, self.cause = name, cause
+        self.name, self.cause, self.others = name, cause, others
 
 
 def setting(name: str, default: Any, comment: str, *limits: float, **options: Any) -> Any:
@@ -134,4 +134,6 @@ def read_settings(cls: type[S], params: Parameters) -> S:
     try:
         return cls(**{name: item.read(read) for name, item in declared(cls).items()})
     except Conflict as conflict:
-        raise read.error(conflict.name, conflict.cause) from None
+        given = [params[name] for name in conflict.others if name in params]
+        places = [f" {own.name} is {own.value} ({own.origin})." for own in given if own.origin]
+        raise read.error(conflict.name, conflict.cause + "".join(places)) from None

@@ -8,6 +8,10 @@ from typing import ClassVar
 from bcigauge.formats._settings import Conflict, setting
 
 
+def _outside(name: str, low: str, high: str) -> Conflict:
+    return Conflict(name, f"must lie between {low} and {high}.", low, high)
+
+
 @dataclass(frozen=True)
 class StaircaseSettings:
     SECTION: ClassVar[str] = "Application:Staircase"
@@ -26,7 +30,8 @@ class StaircaseSettings:
 
     def __post_init__(self) -> None:
         if self.discarded >= self.reversals:
-            raise Conflict("DiscardedReversals", f"must be less than Reversals, {self.reversals}.")
+            cause = f"must be less than Reversals, {self.reversals}."
+            raise Conflict("DiscardedReversals", cause, "Reversals")
 
 
 @dataclass(frozen=True)
@@ -60,9 +65,9 @@ class GeometrySettings:
 
     def __post_init__(self) -> None:
         if not self.min_width <= self.base_width <= self.max_width:
-            raise Conflict("BaseWidth", "must lie between MinWidth and MaxWidth.")
+            raise _outside("BaseWidth", "MinWidth", "MaxWidth")
         if not self.min_fall_seconds <= self.fall_seconds <= self.max_fall_seconds:
-            raise Conflict("FallTime", "must lie between MinFallTime and MaxFallTime.")
+            raise _outside("FallTime", "MinFallTime", "MaxFallTime")
 
 
 @dataclass(frozen=True)

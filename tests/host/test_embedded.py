@@ -144,7 +144,10 @@ def test_the_mre_is_carried_within_a_condition_and_a_subject(tmp_path):
             ["Direct", "--input", "simulated", "--set", "TargetHitRate=2"],
             "--set: TargetHitRate is 2, but must be from",
         ),
-        (["Direct", "--input", "simulated", "--set", "MinWidth=0.3"], "BaseWidth must lie between"),
+        (
+            ["Direct", "--input", "simulated", "--set", "MinWidth=0.3"],
+            r"BaseWidth must lie between .* MinWidth is 0.3 \(--set\)",
+        ),
         (["Direct", "--input", "simulated", "--subject", "../x"], "cannot be part of a file name"),
     ],
 )
