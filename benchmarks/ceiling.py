@@ -13,8 +13,9 @@ from pathlib import Path
 from typing import Any, Callable, Iterator
 
 import numpy as np
+from scipy.stats import ttest_rel
 
-from bcigauge import analyze
+from bcigauge import analyze, ceiling
 from bcigauge._parallel import run_all
 from bcigauge.formats._parameters import Parameters
 from bcigauge.lab._runner import Host
@@ -146,8 +147,22 @@ def hands() -> Iterator[str]:
         yield f"recorded, {name} | {direct:.1f} | {pseudo:.1f} | {ceiling}"
 
 
+def in_full() -> Iterator[str]:
+    """The examples' ceilings with a measured response and in full, as the mean of six seeds."""
+    seeds = range(1, 7)
+    for name in ("csp", "riemann"):
+        model = f"{Path(__file__).parents[1]}/examples/{name}.py:model"
+        runs = [ceiling(decoder=model, seed=s, in_full=f) for f in (False, True) for s in seeds]
+        measured, full = np.reshape([run["points"][0]["bits_per_minute"] for run in runs], (2, -1))
+        low, high = ttest_rel(measured, full).confidence_interval()
+        yield (
+            f"{name}: {measured.mean():.1f}; {full.mean():.1f} ({low:.1f} to {high:.1f}), "
+            f"and at most {np.abs(measured - full).max():.1f} apart"
+        )
+
+
 PARTS: dict[str, Callable[[], Iterator[str]]] = {
-    part.__name__: part for part in (fit, known, choices, hands)
+    part.__name__: part for part in (fit, known, choices, hands, in_full)
 }
 
 if __name__ == "__main__":

@@ -32,7 +32,7 @@ _SIMPLE = "laplacian_mu", "laplacian_beta", "plain_mu", "power_8_to_30", "power_
 DECODERS = [*EXAMPLES, *(f"{_ROOT}/benchmarks/_band_decoders.py:{name}" for name in _SIMPLE)]
 CHANNELS = list(ELECTRODES)
 """The paper's 16."""
-HALVINGS = 80, 16, 40
+HALVINGS = 80, 8, 40
 """Of each example in `in_full`: fewer for those that take minutes."""
 
 
